@@ -108,3 +108,22 @@ def test_the_vulnerability_of_a_sound_fleet_is_its_fragility(settings):
     assert curve["share_failing"].to_numpy() == pytest.approx(
         stats.lognorm(0.15, scale=60).cdf(curve["gust_ms"]), abs=1e-6
     )
+
+
+@pytest.mark.parametrize(
+    ("storms", "failures", "condemned"), [("shared", 5993, 111_486), ("independent", 21_812, 108_425)]
+)
+def test_a_fleet_of_five_blocks_draws_what_it_drew_in_release_1(storms, failures, condemned):
+    """The counts are those that an install of release 1 gives."""
+    config = {
+        "study": {"years": [2026, 2045], "engine": "sequential", "replicates": 1, "storms": storms},
+        "fleet": {"poles": 1_100_003, "ages": [20, 24], "defaults": {"length": "11 m", "diameter": "250 mm"}},
+        "materials": {"timber": {"decay": {"model": "wang", "rate_factor": 0.4}}},
+        "climate": {"temperature": "10 degC", "rainfall": "750 mm"},
+        "hazard": {"model": "gumbel", "mean": "32 m/s", "cov": 0.12},
+        "fragility": {"model": "lognormal", "median": "62 m/s", "dispersion": 0.13},
+        "policy": {"model": "inspect-replace"},
+        "costs": {"corrective": 1},
+    }
+    values, _ = forecast(config)
+    assert (values["failures"], values["condemned"]) == (failures, condemned)

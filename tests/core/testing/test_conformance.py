@@ -269,6 +269,11 @@ BROKEN = {
         "policy hides its cycle": like(Work, inspect=lambda s, state, due: due | state.due(8)),
         "policy hides its chance": like(Work, measure=lambda s, state, strength, chance: strength * chance),
         "policy acts above acts_below": like(Work, acts_below=property(lambda s: 0.3)),
+        "policy acts on unread poles": like(
+            Work,
+            act=lambda s, state, m: Actions(replace=state.age > 50),
+            acts_only_on_low_readings=property(lambda s: True),
+        ),
         "policy hides its groups": like(Work, act=lambda s, state, m: Actions(replace=state.poles.customers > 4)),
         "material overrules a height": pole(height=lambda sound: np.full(len(sound.height), 8.0)),
         "loads are not square": like(Loads, groundline_moment=lambda s, p, wind: wind * p.span),

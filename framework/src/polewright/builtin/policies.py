@@ -44,6 +44,10 @@ class InspectReplace(Policy):
     def acts_below(self) -> float:
         return self.threshold
 
+    @property
+    def acts_only_on_low_readings(self) -> bool:
+        return type(self).act is InspectReplace.act  # a subclass may do more
+
     def inspect(self, state: PoleState, due: BoolArray) -> BoolArray:
         elapsed = state.year - (self.first_year or state.first_year)
         if elapsed < 0:

@@ -116,6 +116,11 @@ class Policy(Model):
         """A remaining strength above which the exact reading makes no difference to `act`. It only saves work."""
         return 0.0 if type(self).act is Policy.act and type(self).measure is Policy.measure else math.inf
 
+    @property
+    def acts_only_on_low_readings(self) -> bool:
+        """Whether `act` leaves alone each pole that is unread, or read above `acts_below`. It only saves work."""
+        return type(self).act is Policy.act
+
     def check(self, study: "Study") -> None:
         """Look at `study.policies` and the fleet before the run, and warn with `study.warn`.
 

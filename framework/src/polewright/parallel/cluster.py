@@ -4,10 +4,11 @@ import time
 from collections.abc import Callable, Iterator, Sequence
 from concurrent.futures import CancelledError
 from contextlib import suppress
+from functools import partial
 from typing import Any, TypeVar
 
 from polewright.errors import InputError
-from polewright.parallel.workers import in_order
+from polewright.parallel.workers import in_order, on_one_core
 
 T = TypeVar("T")
 CONNECT_SECONDS, WORKER_SECONDS = 8, 30
@@ -61,7 +62,8 @@ class Cluster:
 
         ahead = 4 * max(sum(self.client.nthreads().values()), 2)
         try:
-            submitted = (self.client.submit(run, cloudpickle.dumps(task), pure=False) for task in tasks)
+            parcels = (cloudpickle.dumps(partial(on_one_core, task)) for task in tasks)
+            submitted = (self.client.submit(run, packed, pure=False) for packed in parcels)
             yield from in_order(submitted, ahead, self._awaited)
         except (CancelledError, KilledWorker, OSError) as error:
             raise ConnectionError(

@@ -14,7 +14,7 @@ from collections.abc import Callable, Iterator, Sequence
 from concurrent.futures.process import BrokenProcessPool
 from typing import Any, TypeVar
 
-from polewright.parallel.workers import Threads, in_order
+from polewright.parallel.workers import Threads, in_order, on_one_core
 
 T = TypeVar("T")
 LEAST_POLE_YEARS = 500_000_000
@@ -99,7 +99,7 @@ def _run(parcel: bytes) -> list[Any] | None:
         tasks = pickle.loads(parcel)
     except (ImportError, AttributeError):
         return None
-    return [task() for task in tasks]
+    return [on_one_core(task) for task in tasks]
 
 
 def _serve(parent: int) -> None:

@@ -12,6 +12,9 @@ S = TypeVar("S")
 T = TypeVar("T")
 Progress = Callable[[int, int], None]
 
+local_workers: ContextVar[int | None] = ContextVar("local_workers", default=None)
+"""How many of this machine's cores the work in hand may spread over. None means all."""
+
 
 class Workers(Protocol):
     def results(self, tasks: Sequence[Callable[[], T]]) -> Iterator[T]: ...
@@ -46,7 +49,8 @@ class Threads:
         if self.count == 1 or len(tasks) <= 1:
             yield from (task() for task in tasks)
             return
-        pool = ThreadPoolExecutor(self.count)
+        cores_a_task = max(self.count // len(tasks), 1)
+        pool = ThreadPoolExecutor(self.count, initializer=local_workers.set, initargs=(cores_a_task,))
         try:
             yield from in_order(map(pool.submit, tasks), ahead=4 * self.count)
         finally:
@@ -56,9 +60,15 @@ class Threads:
         pass
 
 
-local_workers: ContextVar[int | None] = ContextVar("local_workers", default=None)
-
-
 def on_each(work: Callable[[S], T], pieces: Iterable[S]) -> list[T]:
     """Work on the pieces of one large array, on this machine's cores."""
     return list(Threads(local_workers.get()).results([partial(work, piece) for piece in pieces]))
+
+
+def on_one_core(task: Callable[[], T]) -> T:
+    """Run a task in a process whose neighbours are using the other cores."""
+    limit = local_workers.set(1)
+    try:
+        return task()
+    finally:
+        local_workers.reset(limit)

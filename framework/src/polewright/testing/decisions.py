@@ -122,6 +122,9 @@ class PolicyTrial(PoleTrial):
             above = self._on_grid(name)[..., np.flatnonzero(np.nan_to_num(READINGS, nan=-1) > policy.acts_below)]
             if (above != above[..., :1]).any():
                 yield f"{name} depends on readings above acts_below, {policy.acts_below:.3g}. Raise acts_below."
+            unread = self._on_grid(name)[..., np.isnan(READINGS)]
+            if policy.acts_only_on_low_readings and (unread.any() or above.any()):
+                yield f"{name} falls on poles that were not read low, but acts_only_on_low_readings is True."
         groups = self.answers["groups"].numbers if "groups" in self.answers else np.zeros(self.size)
         group = groups.reshape(self.grid[0], -1)[:, 0]
         like = [int(np.flatnonzero(group == number)[0]) for number in group]

@@ -4,39 +4,21 @@ from __future__ import annotations
 
 from collections.abc import Sequence
 from dataclasses import dataclass
-from enum import IntEnum
 
 import numpy as np
+from numpy.random import Generator
 
 from polewright.arrays import FloatArray, IntArray, chunks, evenly_spread, group_rows
 from polewright.engine import survival
 from polewright.engine.cohorts import Cohorts
-from polewright.engine.draws import addressed
 from polewright.engine.fleet_model import FleetModel
+from polewright.engine.sequential.random_numbers import CLIMATE, STORMS, RandomNumbers, Stream
 from polewright.engine.stock import Stock
 from polewright.interfaces.analysis import Analysis
 from polewright.interfaces.policy import Policy
+from polewright.parallel.spare_cores import SpareCores
 from polewright.physics.climate import VARIABLES, Futures
 from polewright.physics.storm_draws import SharedStorms, shared_storms
-
-POLES, CLIMATE, STORMS = range(3)
-"""Parts of a seed. The last two go with the replicate alone, so every task meets the same climate and storms."""
-
-
-class Stream(IntEnum):
-    """The streams of `addressed`. Their numbers are part of every stored result."""
-
-    QUANTILE = 0
-    STRENGTH = 1
-    READING = 2
-    QUANTILE_AFTER_FAILURE = 3
-    STRENGTH_AFTER_FAILURE = 4
-    FUTURE = 5
-    PAST_TURN = 6
-    QUANTILE_OF_SURVIVOR = 7
-    BEARING = 8
-    TAKEN = 9
-    ORDER = 10
 
 
 @dataclass(frozen=True)
@@ -48,49 +30,59 @@ class Sample:
 
     fleet: FleetModel
     cohorts: Cohorts
-    poles: range
-    """Their numbers in the whole fleet."""
+    poles_by_block: tuple[range, ...]
+    """Their numbers in the whole fleet. There are several blocks, one after another, only if there is one replicate."""
     poles_before: float
     """How many poles of the fleet come before the first of `cohorts`."""
     replicates: range
     study: Analysis
 
+    @property
+    def poles(self) -> range:
+        return range(self.poles_by_block[0].start, self.poles_by_block[-1].stop)
+
     def __len__(self) -> int:
         return len(self.poles) * len(self.replicates)
 
-    def drawn(self, policies: Sequence[Policy]) -> Drawn:
-        seeds = np.random.SeedSequence([self.study.seed, POLES, self.poles.start, self.replicates.start])
-        key, rng = int(seeds.generate_state(1, np.uint64)[0]), np.random.Generator(np.random.SFC64(seeds))
+    def drawn(self, policies: Sequence[Policy], spare_cores: SpareCores) -> Drawn:
+        numbers = RandomNumbers.of(self.study.seed, self.poles_by_block, self.replicates, spare_cores)
+        await_quantiles = numbers.start_drawing(Generator.random)
         row, in_mean_climate = self._rows(), self.fleet.in_futures(self.fleet.futures.mean())
-        cohorts = survival.made_possible(in_mean_climate, np.arange(len(self.cohorts)), self.cohorts)
-        replicate = np.repeat(np.arange(len(self.replicates)), len(self.poles))
-        quantile = rng.random(len(self))
+        cohorts = survival.made_possible(in_mean_climate, np.arange(len(self.cohorts)), self.cohorts).compacted()
+        quantile = await_quantiles()
+        await_deviates = numbers.start_drawing(Generator.standard_normal)
         if cohorts.quantile_low.any() or cohorts.quantile_high.min() < 1:
             quantile = cohorts.quantile_low[row] + quantile * (cohorts.quantile_high - cohorts.quantile_low)[row]
-        deviate = rng.standard_normal(len(self))
-        fleet, future, storms = self._weather(key, replicate)
-        slot = np.add.outer(np.asarray(self.replicates), np.arange(self.poles.start, self.poles.stop)).ravel()
+        replicate, slot = self._replicate_of_each(), self._slots()
+        fleet, future, storms = self._weather(numbers, replicate)
         if cohorts.passed.any():
-            turn = _past_turns(in_mean_climate, policies, slot, key)
-            quantile = _of_survivors(in_mean_climate, cohorts, row, turn, quantile, key)
+            turn = _past_turns(in_mean_climate, policies, slot, numbers)
+            quantile = _of_survivors(in_mean_climate, cohorts, row, turn, quantile, numbers)
         stock = Stock.of(fleet, policies, cohorts.take(row), row, quantile, slot, future)
-        return Drawn(
-            stock=stock,
-            deviate=deviate,
-            replicate=replicate,
-            storms=storms,
-            key=key,
-            rng=rng,
-            scratch=np.empty(len(self)),
-        )
+        return Drawn(cohorts, stock, deviate=await_deviates(), replicate=replicate, storms=storms, numbers=numbers)
+
+    def _replicate_of_each(self) -> IntArray:
+        """[pole], index within the task. It takes no memory if there is one."""
+        shape = len(self.replicates), len(self.poles)
+        return np.broadcast_to(np.arange(len(self.replicates))[:, None], shape).reshape(-1)
+
+    def _slots(self) -> IntArray:
+        """[pole]: its place in a rolling cycle, which moves on by one with each replicate. 32 bits are quicker."""
+        replicates, poles = (np.arange(each.start, each.stop, dtype=np.int32) for each in (self.replicates, self.poles))
+        return np.asarray(np.add.outer(replicates, poles).ravel())
 
     def _rows(self) -> IntArray:
         """Each pole's cohort. A notional fleet's hold fractions of poles, which each replicate rounds differently."""
         within_pole = np.clip(evenly_spread(np.asarray(self.replicates)), 1e-3, 1 - 1e-3)
-        position = np.add.outer(within_pole, np.arange(self.poles.start, self.poles.stop)).ravel()
-        return np.searchsorted(self.poles_before + np.cumsum(self.cohorts.count)[:-1], position)
+        ends = self.poles_before + np.cumsum(self.cohorts.count)[:-1]  # [cohort but the last], poles
+        # A pole is in the cohort that holds its number plus `within_pole`.
+        poles_up_to_end = np.floor(ends - within_pole[:, None]).astype(np.int64) + 1 - self.poles.start
+        counts = np.diff(poles_up_to_end.clip(0, len(self.poles)), prepend=0, append=len(self.poles))
+        return np.repeat(np.tile(np.arange(len(self.cohorts)), len(self.replicates)), counts.ravel())
 
-    def _weather(self, key: int, replicate: IntArray) -> tuple[FleetModel, IntArray | int, SharedStorms | None]:
+    def _weather(
+        self, numbers: RandomNumbers, replicate: IntArray
+    ) -> tuple[FleetModel, IntArray | int, SharedStorms | None]:
         """The fleet in its futures, each pole's future, and the shared storms if there are any."""
         fleet, uncertain = self.fleet, len(self.fleet.futures.weights) > 1
         if self.study.storms == "shared":
@@ -100,7 +92,7 @@ class Sample:
             return (fleet.in_futures(futures), replicate, storms) if uncertain else (fleet, 0, storms)
         if not uncertain:
             return fleet, 0, None
-        uniform = addressed(key, Stream.FUTURE, 0, np.arange(len(self)))
+        uniform = numbers.addressed(Stream.FUTURE, 0, np.arange(len(self)))
         return fleet, np.searchsorted(np.cumsum(fleet.futures.weights)[:-1], uniform), None
 
     def _drawn_futures(self) -> Futures:
@@ -110,17 +102,17 @@ class Sample:
         return self.fleet.climate.baseline.draw(self.fleet.years, uniform, normal)
 
 
-def _past_turns(fleet: FleetModel, policies: Sequence[Policy], slot: IntArray, key: int) -> IntArray:
+def _past_turns(fleet: FleetModel, policies: Sequence[Policy], slot: IntArray, numbers: RandomNumbers) -> IntArray:
     """[pole]: its turn in the past's cycle, drawn with the shares of `survival.turns_of_slots`."""
     turns, interval = len(fleet.past.years_ago) if fleet.past else 1, survival.main_interval(policies)
     if turns == interval:
         return slot % interval
-    place_in_fleet = (slot % interval + addressed(key, Stream.PAST_TURN, 0, np.arange(len(slot)))) / interval
+    place_in_fleet = (slot % interval + numbers.addressed(Stream.PAST_TURN, 0, np.arange(len(slot)))) / interval
     return (place_in_fleet * turns).astype(np.int64)
 
 
 def _of_survivors(
-    fleet: FleetModel, cohorts: Cohorts, row: IntArray, turn: IntArray, quantile: FloatArray, key: int
+    fleet: FleetModel, cohorts: Cohorts, row: IntArray, turn: IntArray, quantile: FloatArray, numbers: RandomNumbers
 ) -> FloatArray:
     """[pole]: the quantiles, with those that would not have passed drawn again from below their limit."""
     years = survival.last_inspections(fleet, cohorts.inspection_year)
@@ -133,7 +125,7 @@ def _of_survivors(
         kind, member = group_rows([row[again], year[again]])
         design, like = row[again[member]], cohorts.take(row[again[member]])
         limit = survival.quantile_at(fleet, design, like, year[again[member]], like.passed)
-        uniform = addressed(key, Stream.QUANTILE_OF_SURVIVOR, 0, again)
+        uniform = numbers.addressed(Stream.QUANTILE_OF_SURVIVOR, 0, again)
         quantile[again] = uniform * np.maximum(limit, survival.RAREST_SURVIVOR)[kind]
     return quantile
 
@@ -142,6 +134,8 @@ def _of_survivors(
 class Drawn:
     """A sample at the start of the study."""
 
+    cohorts: Cohorts
+    """Those that its poles were drawn from."""
     stock: Stock
     deviate: FloatArray
     """[pole], standard deviations: how much stronger than the median it is, its load factors included."""
@@ -149,9 +143,4 @@ class Drawn:
     """[pole], index within the task."""
     storms: SharedStorms | None
     """None if each pole meets storms of its own."""
-    key: int
-    """For `addressed`."""
-    rng: np.random.Generator
-    """For what every pole draws every year."""
-    scratch: FloatArray
-    """[pole], 0 to 1: room for those draws, used afresh each year."""
+    numbers: RandomNumbers

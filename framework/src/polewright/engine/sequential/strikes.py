@@ -7,12 +7,14 @@ from dataclasses import dataclass
 from typing import Any
 
 import numpy as np
+from numpy.random import Generator
 from numpy.typing import NDArray
 
 from polewright.arrays import BoolArray, FloatArray, IntArray, gathered
-from polewright.engine.draws import addressed
-from polewright.engine.sequential.sample import Drawn, Sample, Stream
+from polewright.engine.sequential.random_numbers import Stream
+from polewright.engine.sequential.sample import Drawn, Sample
 from polewright.engine.sequential.screen import Screen
+from polewright.engine.sequential.yearly_draws import YearlyDraws
 from polewright.engine.work import NOBODY
 from polewright.physics.designs import Designs
 from polewright.physics.failure import Resistance
@@ -40,6 +42,8 @@ class Year:
     sample: Sample
     drawn: Drawn
     screen: Screen | None
+    own_draws: YearlyDraws | None
+    """None if the poles share their storms."""
     year: int
     standing: BoolArray | None
     """[pole], flag: it has been set. None once all have."""
@@ -47,15 +51,16 @@ class Year:
     """Of some poles in a year."""
 
     def losses(self) -> Losses:
-        return self._in_own_storms() if self.drawn.storms is None else self._in_shared_storms()
+        return self._in_own_storms(self.own_draws) if self.own_draws else self._in_shared_storms()
 
-    def _in_own_storms(self) -> Losses:
+    def _in_own_storms(self, draws: YearlyDraws) -> Losses:
         """Each pole fails or not by its own yearly chance."""
-        uniform = self.drawn.rng.random(out=self.drawn.scratch)
-        index = self._among(uniform < self.screen.most_chance if self.screen else None)
+        index, uniform = draws.next_year()
+        if self.standing is not None:
+            index, uniform = index[self.standing[index]], uniform[self.standing[index]]
         if not len(index):
             return Losses(NOBODY, NOBODY, lambda load: NOBODY)
-        fleet, uniform, resistance = self.drawn.stock.fleet, uniform[index], self.resistance(index, self.year)
+        fleet, resistance = self.drawn.stock.fleet, self.resistance(index, self.year)
         if self.sample.study.strength == "kept":
             resistance = resistance.drawn(self.drawn.deviate[index])
 
@@ -72,7 +77,7 @@ class Year:
     def _in_shared_storms(self) -> Losses:
         """The poles of one replicate meet the same events, and those at one site the same gust."""
         modes, kept = self._designs.modes, self.sample.study.strength == "kept"
-        deviate = self.drawn.deviate if kept else self.drawn.rng.standard_normal(len(self.sample))
+        deviate = self.drawn.deviate if kept else self.drawn.numbers.start_drawing(Generator.standard_normal)()
         log_gusts = self._storms.log_gust[self._elapsed]  # [replicate, site]
         broken = self._broken_by_wind(log_gusts, deviate)
         taken, taken_by = self._taken_with_the_gust(log_gusts)
@@ -114,7 +119,7 @@ class Year:
     def _squareness(self, index: IntArray, stream: int) -> FloatArray:
         """[pole]: the angle of a stream's wind to its line, from 0 along it to 1 across. A pole keeps one bearing."""
         known = self._designs.poles.bearing[self.drawn.stock.design[index]] / HALF_TURN
-        bearing = np.where(np.isnan(known), addressed(self.drawn.key, Stream.BEARING, 0, index), known)
+        bearing = np.where(np.isnan(known), self.drawn.numbers.addressed(Stream.BEARING, 0, index), known)
         heading = self._storms.heading[self._elapsed, self.drawn.replicate[index], stream]
         return np.asarray(np.minimum(1 - np.abs(2 * ((heading - bearing) % 1) - 1), 1 - 1e-9))
 
@@ -150,14 +155,12 @@ class Year:
         most = min(sum(float(chance.max()) for chance in chances), 1.0)
         if most < 1e-12:
             return NOBODY, NOBODY
-        rng = np.random.default_rng([self.drawn.key, Stream.TAKEN, self.year, first_cause])
-        count = len(self.sample)
-        index = np.sort(rng.choice(count, rng.binomial(count, most), replace=False))
+        index, uniform = self.drawn.numbers.picked(self.year, first_cause, most)
         design, replicate = self.drawn.stock.design[index], self.drawn.replicate[index]
         site = self._designs.site[design]
         susceptibility = gathered(self._designs.susceptibility, design)[first_cause : first_cause + len(chances)]
         at_poles = np.array([chance[replicate, site % chance.shape[1]] for chance in chances])
-        cause = (most * rng.random(len(index)) >= np.cumsum(at_poles * susceptibility, axis=0)).sum(axis=0)
+        cause = (uniform >= np.cumsum(at_poles * susceptibility, axis=0)).sum(axis=0)
         lost = (cause < len(chances)) & (True if self.standing is None else self.standing[index])
         return index[lost], cause[lost]
 
@@ -166,9 +169,8 @@ class Year:
         if len(streams) == 1:
             return streams[0]
         fallen, cause = (np.concatenate(each) for each in zip(*streams, strict=True))
-        order = np.argsort(
-            addressed(self.drawn.key, Stream.ORDER, self.year, fallen * len(self._designs.modes.causes) + cause)
-        )
+        causes = len(self._designs.modes.causes)
+        order = np.argsort(self.drawn.numbers.addressed(Stream.ORDER, self.year, fallen, which=cause, of=causes))
         once, first = np.unique(fallen[order], return_index=True)
         return once, cause[order][first]
 

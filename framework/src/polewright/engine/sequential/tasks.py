@@ -16,7 +16,9 @@ from polewright.interfaces.network import Grid
 from polewright.interfaces.policy import Policy
 
 BLOCK = 1 << 18
-"""Poles times replicates in one task."""
+"""Poles times replicates that draw from one generator. It is part of every stored result."""
+BLOCKS_A_TASK = 4
+"""Of a fleet that fills several. Much of a year's work costs no more for four blocks than for one."""
 MOST_REPLICATES = 1024
 ROUNDING = 1e-4
 """Of a pole: the counts of a notional fleet's rows add up to whole numbers only this closely."""
@@ -30,7 +32,9 @@ def tasks(
     # A network needs every pole at once, and at more than the wind's own load.
     screened = grid is None and only_weakens(fleet)
     size = total if grid else ceil_divide(total, ceil_divide(total, BLOCK))
-    for poles in chunks(total, size):
+    for poles in chunks(total, size * BLOCKS_A_TASK):
+        starts = range(poles.start, poles.stop, size)
+        poles_by_block = tuple(range(start, min(start + size, total)) for start in starts)
         first, last = np.searchsorted(poles_before, [poles.start + ROUNDING, poles.stop - ROUNDING]) - 1
         rows = slice(first, last + 1)
         its_fleet, its_cohorts = fleet.subset(rows), cohorts.take(rows)
@@ -38,7 +42,7 @@ def tasks(
             sample = Sample(
                 fleet=its_fleet,
                 cohorts=its_cohorts,
-                poles=range(poles.start, poles.stop),
+                poles_by_block=poles_by_block,
                 poles_before=poles_before[first],
                 replicates=range(replicates.start, replicates.stop),
                 study=study,
