@@ -1,5 +1,6 @@
 """The sequential engine against a plain NumPy loop over years, and two workers against one."""
 
+import statistics
 import tempfile
 from pathlib import Path
 
@@ -63,9 +64,15 @@ def plain_loop(seed: int = 0) -> dict[str, int]:
     return totals
 
 
+def engine():
+    return polewright.load(STUDY).forecast().values
+
+
 def timings():
-    seconds, ours = timed(lambda: polewright.load(STUDY).forecast().values, repeats=9)
-    baseline, theirs = timed(plain_loop)
+    # In turns, so that a slow spell of the machine falls on both.
+    turns = [(timed(engine, repeats=3), timed(plain_loop, repeats=1)) for _ in range(7)]
+    seconds, baseline = (statistics.median(turn[side][0] for turn in turns) for side in (0, 1))
+    (_, ours), (_, theirs) = turns[0]
     gap = max(abs(ours[name] - count) / np.sqrt(2 * count) for name, count in theirs.items())
     assert gap < 4, (ours, theirs)
     job = "Sequential engine: a million poles, 33 years, `wang` and inspection"

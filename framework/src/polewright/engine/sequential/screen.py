@@ -112,6 +112,6 @@ class Screen:
                 self._cell[part] = stand_ins.cells(part)
             self._bounds.look_up(part, as_drawn, self._cell[part].astype(np.int64))
 
-        on_each(hand_out, chunks(len(self._cell)))
+        on_each(hand_out, (block.part for block in self._drawn.numbers.blocks))
         altered = self._drawn.stock.renewed_or_treated()
         on_each(self._bound, (altered[part] for part in chunks(len(altered))))
