@@ -141,6 +141,17 @@ def test_blocks_give_together_what_they_give_apart(monkeypatch, storms, poles, v
         assert_frame_equal(together[name], apart, rel_tol=1e-12, abs_tol=1e-12)
 
 
+def test_a_row_that_ends_half_way_through_a_pole_rounds_as_it_does_in_a_block_alone(monkeypatch):
+    """These 120 rows of 41.675 poles end at 833.5 and 2,500.5, give or take the rounding of their sum."""
+    settings = {"study.engine": "sequential", "study.replicates": 1, "study.years": [2026, 2026]}
+    settings |= {"study.strength": "redrawn", "fleet.poles": 5001, "fleet.ages": [27, 31]}
+    monkeypatch.setattr(tasks, "BLOCK", 1000)
+    together = polewright.load("australia/brisbane", settings=settings).forecast().tables["vulnerability"]
+    monkeypatch.setattr(tasks, "BLOCKS_A_TASK", 1)
+    apart = polewright.load("australia/brisbane", settings=settings).forecast().tables["vulnerability"]
+    assert_frame_equal(together, apart, rel_tol=1e-12, abs_tol=1e-12)
+
+
 @pytest.mark.parametrize("variant", ["kept strength", "a past and every cause"])
 @pytest.mark.parametrize("ages", [20, [1, 90]], ids=["stand-ins", "own bounds"])
 def test_spare_cores_change_no_result(variant, ages):

@@ -22,6 +22,25 @@ from polewright.physics.storm_draws import SharedStorms, shared_storms
 
 
 @dataclass(frozen=True)
+class PoleBlock:
+    """The poles of one block."""
+
+    poles: range
+    """Their numbers in the whole fleet."""
+    rows: range
+    """Those of the sample's cohorts that hold them."""
+    poles_before: float
+    """How many poles of the fleet come before the first of those."""
+
+    def poles_in_rows(self, cohorts: Cohorts, within_pole: FloatArray) -> IntArray:
+        """[replicate, row], poles. Each is in the cohort that holds its number plus the replicate's `within_pole`."""
+        ends = self.poles_before + np.cumsum(cohorts.count[self.rows.start : self.rows.stop - 1])
+        nearest = np.rint(ends - within_pole[:, None]).astype(np.int64)  # the number of the pole at each row's end
+        up_to_end = nearest + (nearest + within_pole[:, None] <= ends) - self.poles.start
+        return np.diff(up_to_end.clip(0, len(self.poles)), prepend=0, append=len(self.poles))
+
+
+@dataclass(frozen=True)
 class Sample:
     """Some poles over some replicates. Its random numbers depend on the seed and on which these are, nothing else.
 
@@ -30,22 +49,21 @@ class Sample:
 
     fleet: FleetModel
     cohorts: Cohorts
-    poles_by_block: tuple[range, ...]
-    """Their numbers in the whole fleet. There are several blocks, one after another, only if there is one replicate."""
-    poles_before: float
-    """How many poles of the fleet come before the first of `cohorts`."""
+    blocks: tuple[PoleBlock, ...]
+    """One after another. There are several only if there is one replicate."""
     replicates: range
     study: Analysis
 
     @property
     def poles(self) -> range:
-        return range(self.poles_by_block[0].start, self.poles_by_block[-1].stop)
+        return range(self.blocks[0].poles.start, self.blocks[-1].poles.stop)
 
     def __len__(self) -> int:
         return len(self.poles) * len(self.replicates)
 
     def drawn(self, policies: Sequence[Policy], spare_cores: SpareCores) -> Drawn:
-        numbers = RandomNumbers.of(self.study.seed, self.poles_by_block, self.replicates, spare_cores)
+        poles_by_block = [block.poles for block in self.blocks]
+        numbers = RandomNumbers.of(self.study.seed, poles_by_block, self.replicates, spare_cores)
         await_quantiles = numbers.start_drawing(Generator.random)
         row, in_mean_climate = self._rows(), self.fleet.in_futures(self.fleet.futures.mean())
         cohorts = survival.made_possible(in_mean_climate, np.arange(len(self.cohorts)), self.cohorts).compacted()
@@ -74,11 +92,9 @@ class Sample:
     def _rows(self) -> IntArray:
         """Each pole's cohort. A notional fleet's hold fractions of poles, which each replicate rounds differently."""
         within_pole = np.clip(evenly_spread(np.asarray(self.replicates)), 1e-3, 1 - 1e-3)
-        ends = self.poles_before + np.cumsum(self.cohorts.count)[:-1]  # [cohort but the last], poles
-        # A pole is in the cohort that holds its number plus `within_pole`.
-        poles_up_to_end = np.floor(ends - within_pole[:, None]).astype(np.int64) + 1 - self.poles.start
-        counts = np.diff(poles_up_to_end.clip(0, len(self.poles)), prepend=0, append=len(self.poles))
-        return np.repeat(np.tile(np.arange(len(self.cohorts)), len(self.replicates)), counts.ravel())
+        rows = np.concatenate([np.arange(block.rows.start, block.rows.stop) for block in self.blocks])
+        poles = np.hstack([block.poles_in_rows(self.cohorts, within_pole) for block in self.blocks])
+        return np.repeat(np.tile(rows, len(self.replicates)), poles.ravel())
 
     def _weather(
         self, numbers: RandomNumbers, replicate: IntArray
