@@ -83,6 +83,18 @@ def test_stand_ins_keep_to_readings_known_rejects_and_poles_yet_to_be_set(monkey
     assert screened.equals(forecast(MIAMI, settings, poles)[1])
 
 
+def test_a_climate_that_stops_decay_hides_no_reject_from_before(monkeypatch):
+    """At 5 °C and below `wang` has no decay, so by the window's end these poles are as new again."""
+    settings = {"study.engine": "sequential", "study.replicates": 2, "study.years": [2026, 2059]}
+    settings |= {"fleet.poles": 2000, "fleet.ages": 3, "policy": {"model": "inspect-replace"}}
+    settings |= {"climate.scenario": "s", "climate.scenarios.s": {"years": [2035, 2036], "temperature": "-8 degC"}}
+    _, as_shipped = forecast("ireland/dublin", settings)
+    unscreened(monkeypatch)
+    _, in_full = forecast("ireland/dublin", settings)
+    assert in_full["condemned"].sum() > 0
+    assert as_shipped.equals(in_full)
+
+
 class Backwards(DecayModel):
     """Its low quantiles decay fastest, which the interface forbids."""
 

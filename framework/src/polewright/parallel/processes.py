@@ -18,7 +18,7 @@ from polewright.parallel.workers import Threads, in_order, on_one_core
 
 T = TypeVar("T")
 LEAST_POLE_YEARS = 500_000_000
-"""Processes take a second or two to start, and save about 30%. This is some 5 s of work on two threads."""
+"""Processes take a second or two to start, and save about 30%. This is several seconds' work on two threads."""
 PARCELS_A_WORKER = 4
 """Tasks travel in parcels, so that a fleet that they share is seldom pickled. Each is this part of a worker's share of
 what is left, so the last are small and the workers end together."""

@@ -38,8 +38,8 @@ class Screen:
         self._bounds = self._unbounded.room_for(len(drawn.deviate))
         self.most_direction_shift = float(fleet.all_designs.direction_shift.max())
         self._cell = np.empty(len(drawn.deviate) if self._stand_ins else 0, np.int32)  # [pole], as drawn
-        self._waiting: list[IntArray] = []
-        self._changed: list[Index] = []
+        self._waiting: list[IntArray] = []  # new poles that have no bounds yet
+        self._changed: list[Index] = []  # poles whose bounds have changed since that was last asked
 
     def start_year(self, year: int) -> None:
         """Open a new window if the last has ended."""

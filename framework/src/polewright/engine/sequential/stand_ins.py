@@ -56,9 +56,9 @@ class StandIns:
         years = np.array(window.years[::-YEARS_APART][::-1])
         group, year = self._in_each_of(years)
         stock = self._stock(group, self._row[group], self._drawn.cohorts.take(self._row[group]))
-        remaining, cov = _by_year(stock.own_strength(slice(None), year), years)
-        bounds = self._bounds(window, self._row, Strength(remaining[-1], None if cov is None else cov[-1]))
-        sound_so_far = np.logical_and.accumulate(window.stays_sound(remaining))  # [year, group]
+        by_year = _by_year(stock.own_strength(slice(None), year), years)
+        bounds = self._bounds(window, self._row, by_year)
+        sound_so_far = np.logical_and.accumulate(window.stays_sound(by_year.remaining))  # [year, group]
         years_sound = (sound_so_far * (years[:, None] + 1 - window.years.start)).max(axis=0).astype(np.int8)
         return replace(bounds, years_sound=years_sound.repeat(len(self._deviates)))
 
@@ -68,8 +68,7 @@ class StandIns:
         group, year = self._in_each_of(years)
         design = window.fleet.successor(self._row)
         stock = self._stock(group, design[group], Cohorts.unmeasured(np.ones(len(group)), year))
-        remaining, cov = _by_year(stock.own_strength(slice(None), window.years[-1]), years)
-        return self._bounds(window, design, Strength(remaining.min(axis=0), None if cov is None else cov.max(axis=0)))
+        return self._bounds(window, design, _by_year(stock.own_strength(slice(None), window.years[-1]), years))
 
     def _in_each_of(self, years: IntArray) -> tuple[IntArray, FloatArray]:
         """Every group in the first year, then every group in the second, and so on: the group, and the year."""
@@ -85,13 +84,14 @@ class StandIns:
     def _future_of(self, group: IntArray) -> IntArray | int:
         return self._future[group] if self._futures > 1 else 0
 
-    def _bounds(self, window: Window, design: IntArray, at_end: Strength) -> Bounds:
-        """[cell], from each group's design and its strength at the window's end."""
-        by_bin = at_end.remaining.reshape(-1, DECAY_BINS)
+    def _bounds(self, window: Window, design: IntArray, by_year: Strength) -> Bounds:
+        """[cell], from each group's design and the worst of its strengths, which are [year, group]."""
+        remaining, cov = by_year.remaining.min(axis=0), None if by_year.cov is None else by_year.cov.max(axis=0)
+        by_bin = remaining.reshape(-1, DECAY_BINS)
         if (by_bin > np.minimum.accumulate(by_bin, axis=1) + MARGIN / 2).any():
             raise BoundBroken  # faster decay left a pole stronger, so a bin's top is not its worst
         group = np.arange(len(design)).repeat(len(self._deviates))
-        of_cells = Strength(at_end.remaining[group], None if at_end.cov is None else at_end.cov[group])
+        of_cells = Strength(remaining[group], None if cov is None else cov[group])
         return window.bounds(design[group], self._future_of(group), of_cells, np.tile(self._deviates, len(design)))
 
 
