@@ -69,6 +69,11 @@ def engine():
 
 
 def timings():
+    yield two_workers_against_one()  # first, since a child's peak memory starts from its parent's
+    yield against_the_plain_loop()
+
+
+def against_the_plain_loop():
     # In turns, so that a slow spell of the machine falls on both.
     turns = [(timed(engine, repeats=3), timed(plain_loop, repeats=1)) for _ in range(7)]
     seconds, baseline = (statistics.median(turn[side][0] for turn in turns) for side in (0, 1))
@@ -76,8 +81,10 @@ def timings():
     gap = max(abs(ours[name] - count) / np.sqrt(2 * count) for name, count in theirs.items())
     assert gap < 4, (ours, theirs)
     job = "Sequential engine: a million poles, 33 years, `wang` and inspection"
-    yield Timing(job, seconds, "plain NumPy loop over years", baseline, f"within {gap:.1f} standard errors")
+    return Timing(job, seconds, "plain NumPy loop over years", baseline, f"within {gap:.1f} standard errors")
 
+
+def two_workers_against_one():
     with tempfile.TemporaryDirectory() as folder:
         study = ["run", "ireland/dublin", "--set=fleet.poles=1000000", "--set=study.years=[2018, 2050]"]
         study += ["--set=study.engine=sequential", "--set=study.replicates=60", "--set=climate.scenario=rcp8.5"]
@@ -86,4 +93,4 @@ def timings():
         )
         assert Path(folder, "1", "yearly.csv").read_bytes() == Path(folder, "2", "yearly.csv").read_bytes()
     job = "Sequential engine: a million poles, 33 years, 60 replicates, two workers, whole process"
-    yield Timing(job, two, "one worker", one, "identical tables", peak)
+    return Timing(job, two, "one worker", one, "identical tables", peak)
