@@ -10,6 +10,7 @@ from collections.abc import Iterator
 from dataclasses import dataclass
 
 from polewright.case.case import Case
+from polewright.case.left_out import cause_in_words
 from polewright.config import notes
 from polewright.config.layers import Key
 
@@ -121,7 +122,7 @@ def _of_the_loads(case: Case) -> Iterator[Doubt]:
         yield Doubt(f"Every pole is given the preset's wires. {fix}", 1.1, 3.0)
     names = [cause.name for cause in case.models.causes if _from_a_preset(case, ("fragility", "causes", cause.name))]
     if names:
-        *some, last = ("other causes" if name == "other" else name for name in names)
+        *some, last = map(cause_in_words, names)
         causes = " and ".join(filter(None, [", ".join(some), last]))
         fix = "Check the failures by cause against your own records."
         yield Doubt(f"Losses to {causes} are the preset's estimates, not yours. {fix}", 1.1, 2.0)

@@ -47,9 +47,13 @@ def of_the_loads(models: CaseModels, designs: Designs, count: FloatArray) -> Ite
         )
 
 
+def cause_in_words(name: str) -> str:
+    """As it reads after "losses to"."""
+    return "other causes" if name == "other" else name
+
+
 def of_the_outages(models: CaseModels, designs: Designs) -> Iterator[str]:
-    if models.network and (apart := [cause.name for cause in designs.modes.event_causes]):
-        apart = ["other causes" if name == "other" else name for name in apart]
+    if models.network and (apart := [cause_in_words(cause.name) for cause in designs.modes.event_causes]):
         yield f"Outages are those of the year's highest wind. Losses to {' and '.join(apart)} are only failures."
 
 

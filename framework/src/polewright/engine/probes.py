@@ -15,7 +15,7 @@ SLIGHTEST_LOSS = 1e-3
 FIRST_AGES = (0.0, 10.0, 30.0, 80.0)
 """Years, when the study starts: of the poles that are watched for a recovery."""
 SLIGHT_RECOVERY = 0.005
-"""Share of the strength as new. It is half of what the sequential engine's bounds allow for."""
+"""Share of the strength as new. A pole that regains no more than this is taken only to weaken."""
 
 
 def decay_signature(fleet: FleetModel, designs: Designs) -> FloatArray:
@@ -59,13 +59,18 @@ def only_weakens(fleet: FleetModel) -> bool:
 
 def _recovers_as_the_climate_changes(fleet: FleetModel) -> bool:
     """Decay goes by the mean climate of a pole's life, so a climate that all but stops it gives strength back."""
-    if not any(fleet.futures.change[variable].any() for variable in ("temperature", "rainfall")):
+    if not fleet.climate.changes:
         return False
     axes = np.arange(len(fleet.all_designs)), np.arange(len(fleet.futures.weights)), [0.5, 0.99, 0.9999], FIRST_AGES
     grid = np.meshgrid(*axes, fleet.calendar[::2].astype(np.float64))
     design, future, quantile, first_age, year = (axis.ravel() for axis in grid)
     exposure = fleet.climate.exposure(fleet.years[0] - first_age, year, future=future)
     remaining = fleet.decayed(design, exposure, quantile).remaining.reshape(grid[0].shape)  # [..., year]
+    return recovers(remaining)
+
+
+def recovers(remaining: FloatArray) -> bool:
+    """Whether any of these strengths is more than slightly above an earlier one along the last axis."""
     return bool((remaining - np.minimum.accumulate(remaining, axis=-1)).max() > SLIGHT_RECOVERY)
 
 

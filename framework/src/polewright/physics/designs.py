@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from dataclasses import dataclass, fields
+from functools import cached_property
 
 import numpy as np
 
@@ -46,6 +47,11 @@ class Designs:
     def followed_by(self, other: Designs) -> Designs:
         arrays = {name: np.concatenate([getattr(self, name), getattr(other, name)], axis=-1) for name in _ARRAYS}
         return Designs(joined([self.poles, other.poles]), self.modes, **arrays)
+
+    @cached_property
+    def most_direction_shift(self) -> float:
+        """That of the worst direction for any design."""
+        return float(self.direction_shift.max())
 
     @property
     def weakest(self) -> tuple[FloatArray, FloatArray]:

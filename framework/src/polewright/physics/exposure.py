@@ -22,6 +22,11 @@ class LifetimeClimate:
     baseline: Climate
     futures: Futures
 
+    @property
+    def changes(self) -> bool:
+        """Whether the temperature or the rainfall does, in any future."""
+        return bool(self._running_totals)
+
     def exposure(
         self,
         installed: FloatArray,
@@ -44,7 +49,7 @@ class LifetimeClimate:
         self, installed: FloatArray, age: FloatArray, year: FloatArray | int, future: IntArray | int
     ) -> tuple[FloatArray | float, FloatArray | float]:
         """The mean temperature and rainfall of each life. Poles of one age share them, so they are tabulated by age."""
-        if self._running_totals and isinstance(year, int) and isinstance(future, int) and age.size:
+        if self.changes and isinstance(year, int) and isinstance(future, int) and age.size:
             youngest, oldest, whole_age = age.min(), age.max(), age.astype(np.int64)
             if oldest < AGES and installed.max() <= year and (whole_age == age).all():
                 temperature, rainfall = self._by_age(year, future)

@@ -11,12 +11,13 @@ from numpy.typing import NDArray
 
 from polewright.arrays import BoolArray, FloatArray, Index, IntArray
 from polewright.engine.fleet_model import FleetModel
+from polewright.engine.probes import SLIGHT_RECOVERY
 from polewright.physics.decay import Strength
 from polewright.physics.fleet_wind import storm_regimes, terms_of
 from polewright.physics.hazard_curve import HazardCurve
 from polewright.physics.year_wind import YearWind
 
-MARGIN = 0.01
+MARGIN = 2 * SLIGHT_RECOVERY
 """A pole's strength may rise a little when its lifetime climate grows milder, so a bound allows for that much."""
 
 
@@ -72,20 +73,20 @@ class Window:
     acts_below: float
     """The highest of the policies'."""
 
-    def bounds(self, design: IntArray, future: IntArray | int, at_end: Strength, deviate: FloatArray) -> Bounds:
-        """Of poles that have this strength in the last year, and keep these deviates if they keep any."""
-        least = at_end.remaining - MARGIN
-        worst = self.fleet.resistance(design, Strength(least, at_end.cov))
+    def bounds(self, design: IntArray, future: IntArray | int, weakest: Strength, deviate: FloatArray) -> Bounds:
+        """Of poles that are never weaker than this in these years, and keep these deviates if they keep any."""
+        least = weakest.remaining - MARGIN
+        worst = self.fleet.resistance(design, Strength(least, weakest.cov))
         if self.keeps_strength:
-            worst = worst.drawn(deviate) if at_end.cov is None else worst.drawn_at_worst(deviate)
-        of_strength = least.astype(np.float32), self.stays_sound(at_end.remaining) * np.int8(len(self.years))
+            worst = worst.drawn(deviate) if weakest.cov is None else worst.drawn_at_worst(deviate)
+        of_strength = least.astype(np.float32), self.stays_sound(weakest.remaining) * np.int8(len(self.years))
         if self.shares_storms:
             dispersion = None if self.keeps_strength else worst.dispersion.max(axis=0)
             return Bounds(*of_strength, worst.log_failure_gust.min(axis=0), dispersion)
         broken = worst.exceeded_by(self._worst_hazard, worst.designs.site[design], self._most_log_rise[future])
         chance = broken + self._most_struck + sum(worst.event_chances())
         # Below the median wind a wider scatter lowers the chance, but never by half.
-        return Bounds(*of_strength, most_chance=chance * (1.01 if at_end.cov is None or self.keeps_strength else 2.0))
+        return Bounds(*of_strength, most_chance=chance * (1.01 if weakest.cov is None or self.keeps_strength else 2.0))
 
     def no_bounds(self) -> Bounds:
         """One pole's, which clear it of nothing."""
@@ -107,7 +108,7 @@ class Window:
     def _most_log_rise(self) -> FloatArray:
         """[future], no unit: the most that the climate and the wind's direction add to a log gust."""
         of_climate = np.max([self.fleet.futures.log_wind_rise(year) for year in self.years], axis=0)
-        return np.asarray(of_climate + float(self.fleet.all_designs.direction_shift.max()))
+        return np.asarray(of_climate + self.fleet.all_designs.most_direction_shift)
 
     @cached_property
     def _most_struck(self) -> float:

@@ -47,16 +47,16 @@ class SequentialTask:
     def __call__(self) -> Ledger:
         with SpareCores() as spare_cores:
             try:
-                return _Run(self, self.screened, spare_cores).through_the_years()
+                return _Run(self, spare_cores, screened=self.screened).through_the_years()
             except BoundBroken:
-                return _Run(self, False, spare_cores).through_the_years()
+                return _Run(self, spare_cores, screened=False).through_the_years()
 
 
 class _Run:
     material_cost: FloatArray
     """[design], money."""
 
-    def __init__(self, task: SequentialTask, screened: bool, spare_cores: SpareCores) -> None:
+    def __init__(self, task: SequentialTask, spare_cores: SpareCores, screened: bool) -> None:
         self.task, sample = task, task.sample
         self.keeps_strength = sample.study.strength == "kept"
         self.poles, self.replicates, self.count = len(sample.poles), len(sample.replicates), len(sample)

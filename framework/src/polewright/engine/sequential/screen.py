@@ -36,7 +36,6 @@ class Screen:
         self._length = ceil_divide(len(fleet.calendar), ceil_divide(len(fleet.calendar), LONGEST_WINDOW))
         self._unbounded = self._window.no_bounds()
         self._bounds = self._unbounded.room_for(len(drawn.deviate))
-        self.most_direction_shift = float(fleet.all_designs.direction_shift.max())
         self._cell = np.empty(len(drawn.deviate) if self._stand_ins else 0, np.int32)  # [pole], as drawn
         self._waiting: list[IntArray] = []  # new poles that have no bounds yet
         self._changed: list[Index] = []  # poles whose bounds have changed since that was last asked

@@ -12,7 +12,8 @@ import numpy as np
 
 from polewright.arrays import FloatArray, Index, IntArray
 from polewright.engine.cohorts import Cohorts
-from polewright.engine.sequential.bounds import MARGIN, BoundBroken, Bounds, Window
+from polewright.engine.probes import recovers
+from polewright.engine.sequential.bounds import BoundBroken, Bounds, Window
 from polewright.engine.sequential.sample import Drawn
 from polewright.engine.stock import Stock
 from polewright.physics.decay import Strength
@@ -87,8 +88,7 @@ class StandIns:
     def _bounds(self, window: Window, design: IntArray, by_year: Strength) -> Bounds:
         """[cell], from each group's design and the worst of its strengths, which are [year, group]."""
         remaining, cov = by_year.remaining.min(axis=0), None if by_year.cov is None else by_year.cov.max(axis=0)
-        by_bin = remaining.reshape(-1, DECAY_BINS)
-        if (by_bin > np.minimum.accumulate(by_bin, axis=1) + MARGIN / 2).any():
+        if recovers(remaining.reshape(-1, DECAY_BINS)):
             raise BoundBroken  # faster decay left a pole stronger, so a bin's top is not its worst
         group = np.arange(len(design)).repeat(len(self._deviates))
         of_cells = Strength(remaining[group], None if cov is None else cov[group])

@@ -97,7 +97,7 @@ class Year:
     def _broken_by_wind(self, log_gusts: FloatArray, deviate: FloatArray) -> Callable[[float], IntArray]:
         log_gust = self._at_poles(log_gusts)
         screen = self.screen
-        worst = self._at_poles(log_gusts + screen.most_direction_shift) if screen else log_gust
+        worst = self._at_poles(log_gusts + self._designs.most_direction_shift) if screen else log_gust
         index = self._among(screen.may_fall_at(worst, deviate) if screen else None)
         if not len(index):
             return lambda load: index
